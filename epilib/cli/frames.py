@@ -1,9 +1,9 @@
 """Drawing a live figure along each of its controls. This runs in the notebook's kernel."""
 
-import gc
 import io
 import json
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from PIL import Image
 
 from epilib.cli.course import digest
 from epilib.common.numbers import number
-from epilib.figures.explorer import Explorer
+from epilib.figures.explorer import BY_WIDGET, Explorer
 from epilib.figures.style import DPI, LOCK
 
 STEPS = 40  # the most to a control, besides its ends and its first value
@@ -74,32 +74,28 @@ def _frame(explorer: Explorer, folder: Path) -> dict[str, Any]:
     return {"readouts": shown, "file": f"{folder.name}/{file.name}", "size": size, **words}
 
 
-def record(model_id: str, folder: str) -> str:
-    """Write the frames of the figure with this widget, and describe them in JSON."""
-    figures = (each for each in gc.get_objects() if issubclass(type(each), Explorer))
-    explorer = next(
-        (e for e in figures if hasattr(e, "_box") and e._box._model_id == model_id), None
-    )
-    if explorer is None:  # a form, or some other widget
-        return "null"
-    explorer.reset()
-    explorer._stop_timer()
-    explorer._resetting = True  # so that a control's move draws nothing by itself
-    start, tracks = _frame(explorer, Path(folder)), []
-    if "error" in start:
-        raise ValueError(start["error"])
+def _recorded(explorer: Explorer, start: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
+    """Each control's frames, with the others at their first values."""
     for control in explorer.controls.values():
         trait = "index" if hasattr(control, "options") else "value"
         first = getattr(control, trait)
-        for suffix, recorded in _tracks(control):
-            values, frames = sorted({first, *recorded}) if recorded else [first], []
+        for suffix, others in _tracks(control):
+            values, frames = sorted({first, *others}) if others else [first], []
             for value in values:
                 setattr(control, trait, value)
-                frames.append(start if value is first else _frame(explorer, Path(folder)))
-            for name, value in explorer._defaults.items():
-                explorer.controls[name].value = value
+                frames.append(start if value is first else _frame(explorer, folder))
+            explorer.reset()
             label, kind = control.description + suffix, control._view_name
-            tracks.append(
-                {"label": label, "kind": kind, "frames": frames, "start": values.index(first)}
-            )
-    return json.dumps({"start": start, "tracks": tracks})
+            yield {"label": label, "kind": kind, "frames": frames, "start": values.index(first)}
+
+
+def record(model_id: str, folder: str) -> str:
+    """Write the frames of the figure with this widget, and describe them in JSON."""
+    if (explorer := BY_WIDGET.get(model_id)) is None:  # a form, or some other widget
+        return "null"
+    with explorer._paused():
+        explorer.reset()
+        start = _frame(explorer, Path(folder))
+        if "error" in start:
+            raise ValueError(start["error"])
+        return json.dumps({"start": start, "tracks": [*_recorded(explorer, start, Path(folder))]})

@@ -43,7 +43,8 @@ class Axis:
         return np.log10(np.maximum(values, 1e-320)) if self.log else values
 
     def ends(self) -> tuple[float, float]:
-        low, high = self.scaled([self.low, self.high]).tolist()
+        ends: Any = self.low, self.high
+        low, high = map(math.log10, ends) if self.log else ends
         return low, high
 
     def view(self) -> tuple[float, float]:

@@ -124,6 +124,5 @@ class AxesPicture(MatplotlibPicture):
         self._easel.make_room()
         return self._easel.figure
 
-    def _pixels(self, scale: int) -> Image.Image:
-        with LOCK:
-            return sketch(self._on_easel()) if scale == 1 else super()._pixels(scale)
+    def _paint(self, scale: int) -> Image.Image:
+        return sketch(self._on_easel()) if scale == 1 else super()._paint(scale)

@@ -5,10 +5,12 @@ import html
 import inspect
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -24,6 +26,7 @@ from epilib.figures.snapshot import snapshot
 from epilib.figures.style import DPI, LOCK
 
 SHARPEN_AFTER = 0.35  # seconds of rest
+BY_WIDGET: "WeakValueDictionary[str, Explorer]" = WeakValueDictionary()  # by its box's model_id
 
 
 def _as_picture(result: Any) -> Picture:
@@ -61,7 +64,7 @@ class Explorer:
         self._description = " ".join((function.__doc__ or "").split())
         self._defaults = self._settings()
         self._timer: threading.Timer | None = None
-        self._resetting = False
+        self._is_paused = False
         self._shown_in: str | None = None
 
         self.picture = self._compute()
@@ -79,17 +82,15 @@ class Explorer:
             toolbar(self._name, self.reset, self.save, has_numbers=not self._easel),
             widgets.HTML(self.picture._caption()),
         )
+        BY_WIDGET[self._box.model_id] = self
         for control in self.controls.values():
             control.observe(self._redraw, "value")
 
     def reset(self) -> None:
         """Put every control back to its first value."""
-        self._resetting = True
-        try:
+        with self._paused():
             for name, value in self._defaults.items():
                 self.controls[name].value = value
-        finally:
-            self._resetting = False
         self._redraw()
 
     def save(self, path: str | Path) -> Path:
@@ -109,6 +110,15 @@ class Explorer:
     def _settings(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
 
+    @contextmanager
+    def _paused(self) -> Iterator[None]:
+        """Within this, the controls move and nothing is drawn."""
+        was_paused, self._is_paused = self._is_paused, True
+        try:
+            yield
+        finally:
+            self._is_paused = was_paused
+
     def _compute(self) -> Picture:
         draw = partial(self._function, **self._settings())
         picture = AxesPicture(self._easel, draw) if self._easel else _as_picture(draw())
@@ -122,7 +132,7 @@ class Explorer:
         self._problem.layout.height = f"{round(self.picture._size[1] * DPI)}px"
 
     def _redraw(self, _change: Any = None) -> None:
-        if self._resetting:
+        if self._is_paused:
             return
         with LOCK:
             self._stop_timer()

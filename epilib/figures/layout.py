@@ -72,17 +72,17 @@ class Frame:
         """Draw what moves: the panel's marks and its notes."""
         view = self.view
         pen.keep_within(view.left, view.bottom, view.width, view.height)
-        for mark, look in zip(panel.marks, panel._looks(), strict=True):
-            mark._draw(pen, view, mark._swatch(*look))
+        for mark, stroke in panel._strokes():
+            mark._draw(pen, view, stroke)
         for row, line in enumerate(_note_lines(panel, self.width)):
             pen.write(self.left + EDGE, view.bottom - 0.58 - (row + 0.8) * LINE_HEIGHT, line)
 
 
 def _legend(panel: Panel, width: float) -> tuple[tuple[Entry, ...], ...]:
     swatches: dict[str, Stroke] = {}
-    for mark, look in zip(panel.marks, panel._looks(), strict=True):
+    for mark, stroke in panel._strokes():
         if mark.label:
-            swatches.setdefault(mark.label, mark._swatch(*look))
+            swatches.setdefault(mark.label, stroke)
     rows: list[list[Entry]] = []
     at = width
     for label, swatch in swatches.items():

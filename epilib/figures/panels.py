@@ -10,6 +10,7 @@ import numpy as np
 from epilib.figures import style
 from epilib.figures.axis import Axis
 from epilib.figures.marks import HLine, Line, Mark, Points
+from epilib.figures.pen import Stroke
 
 
 def _marks_in(items: Iterable[Any]) -> Iterator[Mark]:
@@ -45,18 +46,15 @@ class Panel:
         self.title, self.square = str(title), square
         self.notes = [notes] if isinstance(notes, str) else [str(note) for note in notes]
 
-    def _looks(self) -> list[tuple[str, str]]:
-        """A colour and line style for each mark; those that name none take what is left."""
-        taken = {style.resolve_color(mark.color) for mark in self.marks if mark.color}
+    def _strokes(self) -> Iterator[tuple[Mark, Stroke]]:
+        """Each mark with its stroke; those that name no colour or style take what is left."""
+        named = [mark.color and style.resolve_color(mark.color) for mark in self.marks]
         colors = list(style.COLORS.values())
-        spare = cycle([color for color in colors if color not in taken] or colors)
+        spare = cycle([color for color in colors if color not in named] or colors)
         dashes = cycle(style.LINE_STYLES)
-        return [
-            (style.resolve_color(mark.color), mark.style or "-")
-            if mark.color
-            else (next(spare), mark.style or next(dashes))
-            for mark in self.marks
-        ]
+        for mark, color in zip(self.marks, named, strict=True):
+            dash = mark.style or ("-" if color else next(dashes))
+            yield mark, mark._swatch(color or next(spare), dash)
 
 
 class TimeSeries(Panel):

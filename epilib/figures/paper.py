@@ -41,7 +41,9 @@ class Paper(RendererAgg):
             self._renderer.draw_text_image(mask, round(x) + left, round(y) + bottom, 0, gc)
 
     def image(self) -> Image.Image:
-        return Image.frombytes("RGB", (self.width, self.height), self.buffer_rgba(), "raw", "RGBX")
+        """A view of the pixels, which the next drawing overwrites."""
+        size, pixels = (self.width, self.height), self.buffer_rgba()
+        return Image.frombuffer("RGBX", size, pixels, "raw", "RGBX", 0, 1)
 
 
 _kept_paper = lru_cache(maxsize=3)(Paper)  # new memory for each frame costs more than the ink

@@ -36,6 +36,12 @@ def _dashes(style: Any, width: float) -> Any:
     return LineCollection([], linestyles=[style], linewidths=width).get_linestyle()[0]
 
 
+@lru_cache(maxsize=64)
+def _dot(marker: Any, pixels: float) -> tuple[Path, Any, Any]:
+    dot = MarkerStyle(marker)
+    return dot.get_path(), Affine2D(dot.get_transform().get_matrix()).scale(pixels), dot.get_joinstyle()
+
+
 class Pen:
     """Draws at once, but only collects `words`: `set_type` puts them over everything else."""
 
@@ -58,11 +64,10 @@ class Pen:
         ink, path = self._ink(stroke.color, stroke.width), Path(np.column_stack([x, y]))
         ink.set_snap(snap)
         if stroke.marker is not None:
-            dot = MarkerStyle(stroke.marker)
-            size = dot.get_transform() + Affine2D().scale(stroke.size * self.dpi / 72)
+            dot, size, corners = _dot(stroke.marker, stroke.size * self.dpi / 72)
             face = to_rgba("white" if stroke.hollow else stroke.color)
-            ink.set_joinstyle(dot.get_joinstyle())
-            self.renderer.draw_markers(ink, dot.get_path(), size, path, self._inches, face)
+            ink.set_joinstyle(corners)
+            self.renderer.draw_markers(ink, dot, size, path, self._inches, face)
         elif len(path) and stroke.width and stroke.style != "none":
             ink.set_dashes(*_dashes(stroke.style, stroke.width))
             self.renderer.draw_path(ink, path, self._inches)

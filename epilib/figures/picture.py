@@ -83,6 +83,11 @@ class Picture:
 
     def _pixels(self, scale: int) -> Image.Image:
         """The picture at `scale` pixels to each pixel of the page."""
+        with LOCK:
+            return self._paint(scale).convert("RGB")
+
+    def _paint(self, scale: int) -> Image.Image:
+        """The same on paper that is shared, and so only for as long as the lock is held."""
         return render.pixels(self.panels, self._frames, self._size, scale * DPI)
 
     def _figure(self) -> Figure:
@@ -103,7 +108,8 @@ class Picture:
     def _quick(self) -> bytes:
         """A frame for a moving slider. JPEG encodes several times faster than PNG."""
         buffer = io.BytesIO()
-        self._pixels(1).save(buffer, "jpeg", quality=85)
+        with LOCK:
+            self._paint(1).save(buffer, "jpeg", quality=85)
         return buffer.getvalue()
 
     def _sharp(self) -> bytes:
@@ -140,11 +146,10 @@ class MatplotlibPicture(Picture):
     def _figure(self) -> Figure:
         return self._drawn
 
-    def _pixels(self, scale: int) -> Image.Image:
+    def _paint(self, scale: int) -> Image.Image:
         buffer = io.BytesIO()
         plain: Any = {"format": "png", "pil_kwargs": {"compress_level": 0}}
-        with LOCK:
-            figure: Any = self._figure()
-            paper = "auto" if figure.patch.get_facecolor()[3] == 1 else "white"
-            figure.savefig(buffer, dpi=scale * DPI, facecolor=paper, **plain)
+        figure: Any = self._figure()
+        paper = "auto" if figure.patch.get_facecolor()[3] == 1 else "white"
+        figure.savefig(buffer, dpi=scale * DPI, facecolor=paper, **plain)
         return Image.open(buffer).convert("RGB")

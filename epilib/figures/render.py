@@ -13,7 +13,7 @@ from epilib.figures.layout import Frame
 from epilib.figures.panels import Panel
 from epilib.figures.paper import Size, sheet
 from epilib.figures.pen import Pen
-from epilib.figures.style import DPI, LOCK
+from epilib.figures.style import DPI
 
 
 def _background(frames: tuple[Frame, ...], size: Size, dpi: int) -> Any:
@@ -29,13 +29,13 @@ _kept_background = lru_cache(maxsize=8)(_background)
 
 
 def pixels(panels: Sequence[Panel], frames: tuple[Frame, ...], size: Size, dpi: int) -> Image.Image:
-    with LOCK:
-        background = (_kept_background if dpi == DPI else _background)(frames, size, dpi)
-        pen = Pen(sheet(size, dpi, background), dpi)
-        for panel, frame in zip(panels, frames, strict=True):
-            frame.fill(pen, panel)
-        pen.set_type()
-        return pen.renderer.image()
+    """The panels on shared paper: hold the lock."""
+    background = (_kept_background if dpi == DPI else _background)(frames, size, dpi)
+    pen = Pen(sheet(size, dpi, background), dpi)
+    for panel, frame in zip(panels, frames, strict=True):
+        frame.fill(pen, panel)
+    pen.set_type()
+    return pen.renderer.image()
 
 
 def whole_figure(panels: Sequence[Panel], frames: tuple[Frame, ...], size: Size) -> Figure:

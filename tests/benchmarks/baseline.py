@@ -40,8 +40,7 @@ def on_new_figure(drawing, R0):
 def draw_with_pyplot(panels):
     figure, row = plt.subplots(1, len(panels), figsize=(9, 4), dpi=100, layout="constrained")
     for axes, panel in zip(row, panels, strict=True):
-        for mark, look in zip(panel.marks, panel._looks(), strict=True):
-            stroke = mark._swatch(*look)
+        for mark, stroke in panel._strokes():
             style = {"label": mark.label, "c": stroke.color, "lw": stroke.width, "ls": stroke.style}
             if stroke.marker:
                 style |= {"ls": "none", "marker": stroke.marker, "ms": stroke.size}

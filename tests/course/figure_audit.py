@@ -61,7 +61,7 @@ def settings_to_try(explorer, mixtures=4):
 
 def move_to(explorer, settings):
     """Set all the controls, and then draw once."""
-    with mock.patch.object(explorer, "_resetting", True):
+    with explorer._paused():
         for name, value in settings.items():
             explorer.controls[name].value = value
     explorer._redraw()

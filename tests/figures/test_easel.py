@@ -112,7 +112,7 @@ def test_a_moving_frame_is_matplotlibs_own_and_leaves_nothing_behind(drawing):
     moving, file = figure.picture._pixels(1), io.BytesIO()
     paper = sheet(figure.picture._size, 100)
     figure._easel.figure.draw(paper)  # with matplotlib's own ticks
-    assert (abs(np.asarray(moving, int) - paper.image()) > 60).sum() < 30
+    assert (abs(np.asarray(moving, int) - paper.image().convert("RGB")) > 60).sum() < 30
     figure._easel.figure.savefig(file, format="png", dpi=100)  # and its own lettering
     ours, theirs = (
         np.asarray(im.convert("L").reduce(10), int) for im in (moving, Image.open(file))
