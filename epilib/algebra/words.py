@@ -49,6 +49,16 @@ _FACTOR = re.compile(
 )
 
 
+def spellings(word: str, names: Collection[str]) -> list[list[str]]:
+    """Up to two ways to spell a word as a run of `names`, those with the fewest first."""
+    ways: list[list[list[str]]] = [[[]]]
+    for end in range(1, len(word) + 1):
+        starts = [start for start in range(end) if ways[start] and word[start:end] in names]
+        found = [[*way, word[start:end]] for start in starts for way in ways[start]]
+        ways.append(sorted(found, key=len)[:2])
+    return ways[-1]
+
+
 def split_name(word: str, names: Collection[str]) -> list[str] | None:
     """A run of letters as the fewest `names`, if it can be: betaSI is beta, S, I.
 
@@ -58,15 +68,8 @@ def split_name(word: str, names: Collection[str]) -> list[str] | None:
     for group in _SPELLINGS:
         for name in [spelt[spelling] for spelling in group if spelling in spelt]:
             spelt = dict.fromkeys(group, name) | spelt
-    word = word.replace("_", "")
-    readings: dict[int, list[str]] = {0: []}
-    for start in range(len(word)):
-        for piece, name in spelt.items() if start in readings else ():
-            if word.startswith(piece, start):
-                end, reading = start + len(piece), [*readings[start], name]
-                if end not in readings or len(reading) < len(readings[end]):
-                    readings[end] = reading
-    return readings.get(len(word))
+    ways = spellings(word.replace("_", ""), spelt)
+    return [spelt[piece] for piece in ways[0]] if ways else None
 
 
 def letters(word: str) -> list[str]:

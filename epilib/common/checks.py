@@ -1,10 +1,13 @@
 """Checks on arguments. Each refusal is one sentence that names the argument and its range."""
 
 import numbers
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from epilib.common.text import listed
 
 Floats = NDArray[np.float64]
 
@@ -59,6 +62,13 @@ def whole(name: str, value: Any, *, at_least: int = 0, at_most: int) -> int:
             f"{name} must be a whole number from {at_least:,} to {at_most:,}, not {value!r:.60}."
         )
     return int(float(value))
+
+
+def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
+    """Refuse a `value` that is not among the `choices`."""
+    if not (isinstance(value, str | int | np.bool_ | None) and value in choices):
+        options = listed([repr(choice) for choice in choices], "or")
+        raise ValueError(f"{name} must be {options}, not {value!r:.60}.")
 
 
 def plain(array: Any) -> Any:

@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import Any
 
 
-def lazy(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
-    """A `__getattr__` for `package`. `homes` maps a name to its module, counted from `epilib`."""
+def lazy(package: str, homes: dict[str, str]) -> tuple[Callable[[str], Any], Callable[[], Any]]:
+    """`__getattr__` and `__dir__` for `package`. `homes` maps a name to its module in `epilib`."""
 
     def find(name: str) -> Any:
         if name not in homes:
@@ -14,4 +14,4 @@ def lazy(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
         module = import_module(f"epilib.{homes[name]}")
         return module if module.__name__ == f"{package}.{name}" else getattr(module, name)
 
-    return find
+    return find, homes.keys

@@ -5,6 +5,7 @@ scipy.differentiate is not used, as it takes about a millisecond for one slope a
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,11 @@ def central(f: Callable[[Floats], Floats], x: Floats) -> Floats:
 def jacobian(f: Callable[[Floats], Floats], x: Floats, step: float) -> Floats:
     """The matrix whose column j is the slope of the vector f(x) in x[j]."""
     return np.transpose([f(x + nudge) - f(x - nudge) for nudge in step * np.eye(len(x))]) / step / 2
+
+
+def exact_jacobian(f: Callable[[Any], Any], x: Floats, nudge: float = 1e-100) -> Floats:
+    """`jacobian` to full precision, where f takes complex columns: f(x + ih) = f(x) + ih f'(x)."""
+    return f(x[:, None] + 1j * nudge * np.eye(len(x))).imag / nudge
 
 
 def slope(f: Function, x: float, low: float = -math.inf, high: float = math.inf) -> float:

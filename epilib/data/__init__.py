@@ -11,8 +11,4 @@ _HOMES = {
     "FitWarning": "data.fitting.fit",
 }
 __all__ = [*_HOMES]
-__getattr__ = lazy(__name__, _HOMES)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy(__name__, _HOMES)

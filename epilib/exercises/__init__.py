@@ -22,4 +22,4 @@ _HOMES = {
 }
 _CHAPTERS = {path.stem: f"exercises.{path.stem}" for path in NOTEBOOKS.glob("questions/*.py")}
 __all__ = [*_HOMES]
-__getattr__ = lazy(__name__, _HOMES | _CHAPTERS)
+__getattr__, __dir__ = lazy(__name__, _HOMES | _CHAPTERS)

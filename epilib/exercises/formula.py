@@ -15,9 +15,9 @@ from epilib.algebra.notation import canonical_name
 from epilib.algebra.steps import check_steps, working_lines
 from epilib.algebra.typeset import latex
 from epilib.algebra.words import NAME
-from epilib.common.checks import real
+from epilib.common.checks import one_of, real
 from epilib.exercises.display import Feedback, Unreadable, brief, code
-from epilib.exercises.phrases import check_direction, claims, one_verdict, stripped
+from epilib.exercises.phrases import claims, one_verdict, stripped
 from epilib.exercises.question import Question
 from epilib.exercises.rounding import rounding_remark
 from epilib.exercises.typed import plain, read_expression, read_number
@@ -66,7 +66,7 @@ class Formula(Question):
     def _prepare(self) -> None:
         if not isinstance(self.variables, Mapping) or not self.variables:
             raise ValueError('variables must give each name a range, as in {"beta": (0.1, 2)}.')
-        check_direction(self.threshold)
+        one_of("threshold", self.threshold, (">", "<", ""))
         generator = random.Random(0)
         today: Columns = {}
         for name, (low, high) in self.variables.items():

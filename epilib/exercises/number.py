@@ -6,16 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from epilib.common.checks import real, whole
+from epilib.common.checks import one_of, real, whole
 from epilib.exercises.display import Feedback, Unreadable, Wrong
-from epilib.exercises.phrases import (
-    Claim,
-    check_direction,
-    claims,
-    in_figures,
-    one_verdict,
-    stripped,
-)
+from epilib.exercises.phrases import Claim, claims, in_figures, one_verdict, stripped
 from epilib.exercises.question import Question
 from epilib.exercises.typed import plain, read_expression, read_number
 from epilib.exercises.units import conversion, without_unit
@@ -53,7 +46,7 @@ class Number(Question):
             raise ValueError(f"{self._value:g} cannot be both the answer and a mistake.")
         others = [self.other_units] if isinstance(self.other_units, str) else self.other_units
         self._units = [each for each in (self.unit, *others) if each]
-        check_direction(self.threshold)
+        one_of("threshold", self.threshold, (">", "<", ""))
         self.digits = whole("digits", self.digits, at_least=1, at_most=10)
         tolerance = 0.5 * 10.0**-self.digits if self.tolerance is None else self.tolerance
         self._tolerance = real("tolerance", tolerance, at_least=0, below=1)

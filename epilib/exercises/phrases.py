@@ -171,8 +171,3 @@ def stripped(text: str, prompt: str, names: Collection[str] = ()) -> str:
         while words[1:] and is_harmless(words[end]):
             words.pop(end)
     return " ".join(words).rstrip(",")
-
-
-def check_direction(threshold: str) -> None:
-    if threshold not in ("", ">", "<"):
-        raise ValueError(f'threshold must be ">" or "<", not {threshold!r:.60}.')

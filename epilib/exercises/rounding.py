@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from epilib.algebra.typeset import latex
+from epilib.common.slopes import jacobian
 
 _DECIMAL = re.compile(r"(?<![\w.])\d*\.\d+(?![\d.]|[eE][-+]?\d)")
 _LEAST_FIGURES, _MOST_CONSTANTS = 3, 4
@@ -31,9 +32,8 @@ def rounding_remark(text: str, errors: Callable[[str], list[float]], answer: sym
     shifts = np.zeros(len(decimals))
     try:
         for _ in range(4):  # Newton's method, in units of each decimal's last place.
-            now = errors_after(shifts)
-            slopes = [1000 * (errors_after(shifts + h) - now) for h in np.eye(len(shifts)) / 1000]
-            shifts -= np.linalg.lstsq(np.transpose(slopes), now, rcond=1e-6)[0]
+            slopes = jacobian(errors_after, shifts, 1e-3)
+            shifts -= np.linalg.lstsq(slopes, errors_after(shifts), rcond=1e-6)[0]
         if not (abs(shifts).max() <= 0.501 and abs(errors_after(shifts)).max() < 1e-9):
             return ""
     except ValueError:

@@ -14,8 +14,4 @@ _HOMES = {
     "number": "common.numbers",
 }
 __all__ = [*_HOMES]
-__getattr__ = lazy(__name__, _HOMES)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy(__name__, _HOMES)

@@ -20,7 +20,8 @@ from epilib.figures import style
 from epilib.figures.picture import WIDTH, MatplotlibPicture, Picture
 from epilib.model import typeset
 from epilib.model.declaration import Declaration
-from epilib.model.structure import populations, reachable
+from epilib.model.flows import names_in
+from epilib.model.structure import arrows, populations, reachable
 
 Ends = tuple[str | None, str | None]
 TYPE_SIZE = 15  # points; lengths are in inches
@@ -69,10 +70,10 @@ def compartment_color(name: str) -> str | None:
 
 def _counters(model: Declaration) -> dict[str, Ends]:
     """The compartments that only keep a tally of some flow, with that flow's ends."""
-    moves = {f.rate: (f.source, f.target) for f in model.flows if f.source and f.target}
+    moves = {f.rate: f.ends for f in model.flows if f.source and f.target}
     found: dict[str, Ends] = {}
     for name in model.compartments:
-        own = [flow for flow in model.flows if name in (flow.source, flow.target)]
+        own = [flow for flow in model.flows if name in flow.ends]
         if len(own) == 1 and not own[0].source and own[0].rate in moves:
             found[name] = moves[own[0].rate]
     return found
@@ -87,7 +88,7 @@ def _influences(model: Declaration, counters: dict[str, Ends]) -> list[tuple[str
     ]
     found = []
     for flow in model.flows if len(groups) == 2 else ():
-        top = {symbol.name for symbol in sympy.numer(flow.rate).free_symbols}
+        top = names_in(sympy.numer(flow.rate))
         others = [name for name in groups[flow.source in groups[0]] if name in top]
         if flow.source and flow.target and len(others) == 1:
             found.append((others[0], flow.source, flow.target))
@@ -97,10 +98,10 @@ def _influences(model: Declaration, counters: dict[str, Ends]) -> list[tuple[str
 def _grid(model: Declaration, counters: dict[str, Ends]) -> dict[str, tuple[int, float]]:
     """A (column, row) for each compartment, so that arrows run to the right where they can."""
     onward: list[tuple[str, str]] = []
-    arrows = [(flow.source, flow.target) for flow in model.flows if flow.source and flow.target]
-    for origin, end in arrows:
+    moves = arrows(model.flows)
+    for origin, end in moves:
         # Travel to and fro, as between S1 and S2, runs up and down instead.
-        travel = origin[0] == end[0] and (end, origin) in arrows
+        travel = origin[0] == end[0] and (end, origin) in moves
         if not travel and origin not in reachable([end], onward):
             onward.append((origin, end))
     column = dict.fromkeys(model.compartments, 0)
@@ -225,8 +226,8 @@ def flow_diagram(model: Declaration) -> Picture:
         raise ValueError("A diagram has room for at most 50 compartments and 200 flows.")
     with style.LOCK:
         rates = {}
-        for ends in dict.fromkeys((flow.source, flow.target) for flow in model.flows):
-            flows = [flow for flow in model.flows if (flow.source, flow.target) == ends]
+        for ends in dict.fromkeys(flow.ends for flow in model.flows):
+            flows = [flow for flow in model.flows if flow.ends == ends]
             terms = [flow.rate if flow.typed is None else flow.typed for flow in flows]
             total = typeset.rate(sympy.Add(*terms), ends[0], model)
             rates[ends] = _words(total, "line " + ", ".join(str(flow.line) for flow in flows))

@@ -24,6 +24,7 @@ from epilib.model import Model, ModelWarning, Run, inputs
 from epilib.model.analysis.reproduction import Invasion
 from epilib.model.analysis.results import NextGeneration
 from epilib.model.analysis.roles import Roles, Values, named_s
+from epilib.model.flows import names_in
 
 MOST_CURVES = 8
 _USUAL = {"beta": 0.5, "R0": 2.5, "R_0": 2.5, "mu": 0.01, "Lambda": 0.01}
@@ -147,7 +148,7 @@ class Scenario:
         if not control.description:
             head, line, tail = name.partition("_")
             flows = [flow for flow in self.model.flows if flow.rate.has(sympy.Symbol(name))]
-            arrows = [*{f"{f.source or ''} → {f.target or ''}".strip(): f for f in flows}]
+            arrows = [*dict.fromkeys(flow.route.replace("->", "→") for flow in flows)]
             where = ", ".join(arrows[:2]) + (", …" if arrows[2:] else "")
             control.description = f"{_LETTERS.get(head, head)}{line}{tail}, in {where}"
         return control
@@ -159,7 +160,7 @@ def _fractions(model: Model) -> set[str]:
     for total in (total for flow in model.flows for total in flow.rate.atoms(sympy.Add)):
         one, rest = total.as_coeff_Add()
         if one == 1 and (rest.could_extract_minus_sign() or rest.has(sympy.cos, sympy.sin)):
-            if {symbol.name for symbol in rest.free_symbols} <= {*model.parameters, "t"}:
+            if names_in(rest) <= {*model.parameters, "t"}:
                 found |= {x.name for x in sympy.Mul.make_args(rest) if x.is_Symbol}
     return found
 

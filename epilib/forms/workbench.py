@@ -8,7 +8,6 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-import sympy
 
 from epilib.algebra.notation import canonical_name
 from epilib.algebra.reader import parse_expression
@@ -23,7 +22,7 @@ from epilib.forms.shell import Form, as_text
 from epilib.model import Model
 from epilib.model.analysis.equilibria import find, judge
 from epilib.model.analysis.roles import Values
-from epilib.model.flows import FlowError
+from epilib.model.flows import TOTAL, FlowError, names_in, sum_of
 
 EXAMPLE = """\
 # A line is a flow (from -> to: rate), an equation (dS/dt = ...) or a definition (N = ...)
@@ -214,8 +213,8 @@ def _fit_code(scenario: Scenario, values: dict[str, float]) -> str:
     # Reported cases most likely count the first flow of infection.
     entering = (f for f in scenario.model.flows if f.target in scenario.cases and f.source)
     flow = next((f for f in entering if f.source not in scenario.cases), None)
-    key = f"{flow.source} -> {flow.target}" if flow else scenario.model.compartments[-1]
-    in_flow = {symbol.name for symbol in flow.rate.free_symbols} if flow else set()
+    key = flow.route if flow else scenario.model.compartments[-1]
+    in_flow = names_in(flow.rate) if flow else set()
     rates = [name for name, value in values.items() if value and name not in scenario.totals]
     if not rates:
         return ""
@@ -248,8 +247,8 @@ def _jacobian(model: Model) -> str:
     too_large = ValueError("It is too large to show here. In code, jacobian() returns it.")
     if len(model.compartments) > 12:
         raise too_large
-    total = sympy.Add(*map(sympy.Symbol, model.compartments))
-    matrix = model.jacobian().xreplace({total: sympy.Symbol("N")} if total.is_Add else {})
+    total = sum_of(model.compartments)
+    matrix = model.jacobian().xreplace({total: TOTAL} if total.is_Add else {})
     shown = latex(matrix, model._order)
     if len(shown) > 6000:
         raise too_large

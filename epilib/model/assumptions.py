@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from epilib.model.flows import TIME, TOTAL, Flow, multiplied_out, names_in, sum_of
-from epilib.model.structure import arrows, joined
+from epilib.model.structure import arrows, is_conserved, joined
 
 _DEAD = re.compile(r"D([_0-9].*|[a-zA-Z])?|(?i:dead|death|died|deceased).*")
 _DEATH_RATE = re.compile(r"mu.*|(?i:.*(death|mort|fatal).*|[ci]fr)")
@@ -123,12 +123,12 @@ class Doubts:
     def frozen_totals(self) -> list[str]:
         """A parameter stays fixed, even where the flows change the total that it is named after."""
         sums = {sympy.Symbol(name): sum_of(members) for name, members in self.totals.items()}
-        changing = {}
-        for name, members in self.totals.items():
-            signs = ((f.rate, (f.target in members) - (f.source in members)) for f in self.flows)
-            change = sympy.Add(*(sign * rate for rate, sign in signs if sign))
-            if change != 0 and not self._is_zero(change.xreplace(sums)):
-                changing[name] = " + ".join(members)
+        sums[TOTAL] = sum_of(self.names)
+        changing = {
+            name: " + ".join(members)
+            for name, members in self.totals.items()
+            if not is_conserved(members, self.flows, sums)
+        }
         if not changing:
             return []
         lines = [f"'{name} = {members}'" for name, members in changing.items()]

@@ -65,7 +65,7 @@ class Declaration:
             raise ValueError("Every equation comes to 0, so nothing in the model can change.")
         self.flows = tuple(flows)
 
-        used = {name for flow in flows for name in names_in(flow.rate)} - states - {"t"}
+        used = names_in(*(flow.rate for flow in flows)) - states - {"t"}
         self.parameters = tuple(name for name in formulas.order if name in used)
         self._uses_time = any(flow.rate.has(TIME) for flow in flows)
         found = Doubts(self.flows, self.compartments, self.parameters)

@@ -38,6 +38,15 @@ class Flow:
     line: int
     typed: sympy.Expr | None = None
 
+    @property
+    def ends(self) -> tuple[str | None, str | None]:
+        return self.source, self.target
+
+    @property
+    def route(self) -> str:
+        """The arrow as it is typed: `S -> I`, `-> S` or `S ->`."""
+        return f"{self.source or ''} -> {self.target or ''}".strip()
+
     @cached_property
     def terms(self) -> tuple[sympy.Expr, ...]:
         """The rate as a sum, with brackets multiplied out while that stays small."""
@@ -81,8 +90,8 @@ def is_negative(term: sympy.Expr) -> bool:
     return bool(term.as_coeff_Mul()[0] < 0)
 
 
-def names_in(expression: sympy.Expr) -> set[str]:
-    return {symbol.name for symbol in expression.free_symbols}
+def names_in(*formulas: sympy.Expr) -> set[str]:
+    return {symbol.name for formula in formulas for symbol in formula.free_symbols}
 
 
 def factor_names(term: sympy.Expr) -> set[str]:

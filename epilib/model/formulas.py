@@ -11,7 +11,7 @@ import sympy
 
 from epilib.algebra.notation import GREEK_NAMES
 from epilib.algebra.reader import parse_expression
-from epilib.algebra.words import ALL_FUNCTIONS, NAME
+from epilib.algebra.words import ALL_FUNCTIONS, NAME, spellings
 from epilib.model.flows import FlowError, factor_names, is_negative, multiplied_out, names_in
 from epilib.model.statements import MAX_STATEMENT, Statement, blaming
 
@@ -102,7 +102,7 @@ class Formulas:
         if word in self.names or word in _KEYWORDS or word in _GREEK or len(word) > 40:
             return None
         for cut in range(len(word)):
-            head, tails = word[:cut], _spellings(word[cut:], self.states)
+            head, tails = word[:cut], spellings(word[cut:], self.states)
             if not tails:
                 continue
             whole = head in self.names or head in self.words
@@ -183,12 +183,3 @@ class Formulas:
         latex = "\\" in statement.text and "*" not in statement.formula
         as_text = re.search(rf"\\(text|math)\w*\{{ *{word}", statement.text)
         return letters if known or timed or (latex and not as_text) else None
-
-
-def _spellings(word: str, names: Collection[str]) -> list[list[str]]:
-    """Up to two ways to spell a word as a run of names."""
-    ways: list[list[list[str]]] = [[[]]]
-    for end in range(1, len(word) + 1):
-        starts = [start for start in range(end) if ways[start] and word[start:end] in names]
-        ways.append([[*way, word[start:end]] for start in starts for way in ways[start]][:2])
-    return ways[-1]

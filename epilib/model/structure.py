@@ -1,12 +1,12 @@
 """What the arrows of a model say about its separate populations."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy
 
-from epilib.model.flows import TOTAL, Flow, names_in, sum_of
+from epilib.model.flows import TOTAL, Flow, multiplied_out, names_in, sum_of
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,15 @@ def reachable(start: Iterable[str], edges: Sequence[tuple[str, str]]) -> set[str
 def arrows(flows: Iterable[Flow]) -> list[tuple[str, str]]:
     """The ends of each flow that is neither a birth nor a death."""
     return [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
+
+
+def is_conserved(
+    members: Collection[str], flows: Iterable[Flow], totals: Mapping[sympy.Symbol, sympy.Expr]
+) -> bool:
+    """Whether what enters the `members` cancels what leaves, once `totals` are written out."""
+    crossing = ((f.rate, (f.target in members) - (f.source in members)) for f in flows)
+    rates = (sign * rate.xreplace(totals) for rate, sign in crossing if sign)
+    return bool(sympy.Add(*(term for rate in rates for term in multiplied_out(rate))) == 0)
 
 
 def joined(names: Sequence[str], edges: Iterable[tuple[str, str]]) -> dict[str, tuple[str, ...]]:
@@ -68,10 +77,7 @@ def populations(
     groups = list(dict.fromkeys(joined(compartments, edges).values()))
     if len(groups) == 1 and "N" not in compartments:
         return [Population(groups[0], TOTAL)]
-    parameters = [
-        *{n for flow in flows for n in names_in(flow.rate)} - kin.keys() - {"N"},
-        *defined,
-    ]
+    parameters = [*names_in(*(flow.rate for flow in flows)) - kin.keys() - {"N"}, *defined]
     sums = {name: set(map(str, x.args)) for name, x in defined.items() if x.is_Add}
     found: list[Population] = []
     for group in groups:

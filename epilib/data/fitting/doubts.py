@@ -5,7 +5,7 @@ made. Counts that are still growing look the same either way, and are left alone
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.special import chdtrc
 
 from epilib.common.checks import Floats
 from epilib.common.numbers import number
+from epilib.common.text import listed
 from epilib.data.fitting.errors import LEAST_RELATIVE_SIGMA
 from epilib.data.fitting.observations import Observations
 from epilib.data.fitting.search import Point, Problem
@@ -43,10 +44,6 @@ class Comparison:
         # Independent residuals have a correlation with their neighbours of about 0 ± 1/√n.
         z = self.z
         return bool(z @ z > 0.1 * len(z) and z[1:] @ z[:-1] > 3 / math.sqrt(len(z)) * (z @ z))
-
-
-def listed(names: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def on_residuals(series: list[Comparison], errors: str, fitted: int) -> list[str]:

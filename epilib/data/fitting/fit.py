@@ -1,7 +1,6 @@
 """What every fit offers: intervals, profiles, notes, a summary and a picture."""
 
 import math
-import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -12,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from epilib.common.checks import plain, real, reals
+from epilib.common.checks import one_of, plain, real, reals
 from epilib.common.numbers import estimate
 from epilib.common.progress import progress
-from epilib.data.fitting.doubts import Comparison, listed, on_residuals, running_totals
+from epilib.common.text import escaped, listed
+from epilib.data.fitting.doubts import Comparison, on_residuals, running_totals
 from epilib.data.fitting.profile import Profile, reach
 from epilib.data.fitting.search import Point, Problem, Report
 
@@ -25,17 +25,6 @@ LOOSE_RATIO = 5  # an interval whose ends differ by more than this factor earns 
 
 class FitWarning(UserWarning):
     """The fit may mislead: the counts cannot fix a parameter, or do not square with the model."""
-
-
-def choose(name: str, value: Any, choices: Sequence[str]) -> None:
-    if not (isinstance(value, str) and value in choices):
-        options = listed([repr(choice) for choice in choices] or ["a fitted parameter"], "or")
-        raise ValueError(f"{name} must be {options}, not {value!r:.60}.")
-
-
-def escaped(text: str) -> str:
-    """Text that Markdown shows as it stands, such as rho*S*I."""
-    return re.sub(r"[\\`*$|<\[]", lambda mark: f"&#{ord(mark[0])};", text)
 
 
 class Fit(ABC):
@@ -94,7 +83,9 @@ class Fit(ABC):
 
     def profile(self, name: str, values: Any) -> Any:
         """How far the log-likelihood falls with `name` held at each value and the rest refitted."""
-        choose("name", name, self._free)
+        if not self._free:
+            raise ValueError("name must be a fitted parameter, but every one was given.")
+        one_of("name", name, self._free)
         low, high = self._problem.possible(name)
         low, high = max(low, 1e-30), min(high, self._ceilings.get(name, 1e30))
         values = reals("values", values, above=low, below=high)

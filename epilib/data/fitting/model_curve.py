@@ -10,12 +10,13 @@ import sympy
 from epilib.algebra.notation import canonical_name
 from epilib.algebra.reader import parse_expression
 from epilib.common.checks import Floats, real
-from epilib.data.fitting.doubts import listed
-from epilib.data.fitting.rough_solver import solve_roughly
+from epilib.common.text import listed
 from epilib.data.fitting.search import Values, Window
 from epilib.model.declaration import Declaration
+from epilib.model.flows import names_in
 from epilib.model.inputs import Steps, by_compartment, check_start
 from epilib.model.numerics.compiled import Compiled
+from epilib.model.numerics.rough_solver import solve_roughly
 from epilib.model.numerics.solver import solve
 
 _FLOW = re.compile(r"([^\W\d]\w*)?\s*(?:[-−–—]{1,2}>|→|⟶)\s*(?:([^\W\d]\w*)|0)?")
@@ -129,10 +130,10 @@ class ModelCurves:
 
         def stand_in(arrow: re.Match[str]) -> str:
             ends = tuple(end and canonical_name(end) for end in arrow.groups())
-            found = [flow.rate for flow in self.model.flows if (flow.source, flow.target) == ends]
+            found = [flow.rate for flow in self.model.flows if flow.ends == ends]
             if not found:
-                routes = (f"{f.source or ''} -> {f.target or ''}".strip() for f in self.model.flows)
-                raise ValueError(f"The model's flows are {', '.join(dict.fromkeys(routes))}.")
+                routes = dict.fromkeys(flow.route for flow in self.model.flows)
+                raise ValueError(f"The model's flows are {', '.join(routes)}.")
             symbol = sympy.Symbol(f"arrow_{len(rates)}")
             rates[symbol] = sympy.Add(*found)
             return f"({symbol})"
@@ -148,7 +149,3 @@ class ModelCurves:
         except ValueError as error:
             raise ValueError(f"The key {key!r:.60} names nothing to observe. {error}") from None
         return formula.xreplace(rates), bool(rates)
-
-
-def names_in(*formulas: sympy.Expr) -> set[str]:
-    return {symbol.name for formula in formulas for symbol in formula.free_symbols}

@@ -10,18 +10,20 @@ import sympy
 
 from epilib.algebra.notation import canonical_name
 from epilib.algebra.typeset import latex_name
-from epilib.common.checks import real
+from epilib.common.checks import one_of, real
 from epilib.common.numbers import estimate, number
 from epilib.common.progress import progress
-from epilib.data.fitting.doubts import Comparison, has_peaked, listed, under_reporting
+from epilib.common.text import escaped, listed
+from epilib.data.fitting.doubts import Comparison, has_peaked, under_reporting
 from epilib.data.fitting.errors import ERRORS
-from epilib.data.fitting.fit import Fit, choose, escaped
-from epilib.data.fitting.model_curve import ModelCurves, names_in
+from epilib.data.fitting.fit import Fit
+from epilib.data.fitting.model_curve import ModelCurves
 from epilib.data.fitting.model_problem import SHARE, ModelProblem
 from epilib.data.fitting.observations import error_model, on_one_axis
 from epilib.data.fitting.profile import Profile
 from epilib.data.fitting.search import Report
 from epilib.model.declaration import Declaration
+from epilib.model.flows import names_in
 from epilib.model.inputs import Steps
 
 MOST_FITTED, MOST_DRAWN = 30, 6
@@ -50,7 +52,7 @@ def fit_model(
     """
     if not isinstance(model, Declaration):
         raise ValueError(f"model must be a Model, not {model!r:.60}.")
-    choose("errors", errors, tuple(ERRORS))
+    one_of("errors", errors, ERRORS)
     is_table = isinstance(data, Mapping) or hasattr(data, "columns")
     if not (is_table and len(data.keys()) and all(isinstance(key, str) for key in data)):
         raise ValueError("data must be a dict that says what each series counts: {'I': counts}.")
@@ -123,7 +125,7 @@ class ModelFit(Fit):
         """The counts with the fitted curve, beside the residuals, for these series or for all."""
         names = list(self._looks)
         for key in keys:
-            choose("A key", key, names)
+            one_of("A key", key, names)
         if len(keys or names) > MOST_DRAWN:
             raise ValueError(f"Name at most {MOST_DRAWN} series to draw: fit.plot({names[0]!r}).")
         return self._picture({key: self._looks[key] for key in keys or names})

@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from epilib.common.checks import real
+from epilib.common.checks import one_of, real
 from epilib.common.numbers import estimate
 from epilib.common.progress import progress
 from epilib.data.fitting.doubts import has_peaked, under_reporting
 from epilib.data.fitting.errors import ERRORS
-from epilib.data.fitting.fit import Fit, choose
+from epilib.data.fitting.fit import Fit
 from epilib.data.fitting.observations import check_counts, error_model, observations
 from epilib.data.fitting.search import Report
 from epilib.data.fitting.sir_problem import SIRProblem
@@ -57,8 +57,8 @@ def fit_quietly(
     **given: float | None,
 ) -> "SIRFit":
     """`fit_sir` without its warnings, which the result's `notes` hold too."""
-    choose("observed", observed, tuple(_LOOKS))
-    choose("errors", errors, tuple(ERRORS))
+    one_of("observed", observed, _LOOKS)
+    one_of("errors", errors, ERRORS)
     held = {
         name: real(name, real(name, value, above=0), at_least=1e-30, at_most=_CEILINGS[name])
         for name, value in given.items()
@@ -147,7 +147,7 @@ class SIRFit(Fit):
         return []
 
     def _quantity(self, name: Any) -> str:
-        choose("name", name, list(self._rows))
+        one_of("name", name, self._rows)
         return name
 
     def _interval(self, name: str, level: float = 0.95) -> tuple[float, float]:

@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from epilib.common.checks import one_of
 from epilib.data.reading import series
 from epilib.data.reading.counts import added_up, as_given, increments, summary, without_codes
 from epilib.data.reading.files import HEAD, File, Source, open_file
 from epilib.data.reading.layout import find_table
-from epilib.data.reading.messages import Unsettled, listing
+from epilib.data.reading.messages import Unsettled
 from epilib.data.reading.numbers import decimal_marks, read_numbers
 from epilib.data.reading.patients import tally_rows
 from epilib.data.reading.times import read_times, require_one_run, time_columns
@@ -41,15 +42,10 @@ def read_cases(
     which: `column` of counts, rows `where={"region": "MD"}`, `date` column, `dayfirst` True or
     False, `decimal` mark "." or ",", workbook `sheet`, text `encoding`.
     """
-    for name, value, allowed in (
-        ("cumulative", cumulative, (True, False)),
-        ("tally", tally, (True, False)),
-        ("total", total, (True, False)),
-        ("dayfirst", dayfirst, (True, False, None)),
-        ("decimal", decimal, (".", ",", None)),
-    ):
-        if value not in allowed:
-            raise ValueError(f"{name} must be one of {listing(allowed)}, not {value!r:.60}.")
+    for name, value in (("cumulative", cumulative), ("tally", tally), ("total", total)):
+        one_of(name, value, (True, False))
+    one_of("dayfirst", dayfirst, (True, False, None))
+    one_of("decimal", decimal, (".", ",", None))
     if not isinstance(where, Mapping | None):
         raise ValueError(f'where must be like {{"region": "North"}}, not {where!r:.60}.')
     file = open_file(path, encoding)

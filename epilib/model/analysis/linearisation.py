@@ -9,7 +9,7 @@ from epilib.model.analysis.disease_free import DiseaseFree
 from epilib.model.analysis.roles import NAMED_INFECTED, Roles
 from epilib.model.calculus import Solution, as_positive, derivatives, evaluated
 from epilib.model.flows import TIME, Flow
-from epilib.model.structure import reachable
+from epilib.model.structure import arrows, joined, reachable
 
 UNDEFINED = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 Kind = tuple[str, ...]  # the classes that one person, or one mosquito, can move between
@@ -76,9 +76,7 @@ class Linearisation:
     @cached_property
     def carriers(self) -> list[str]:
         """The classes that only pass infection from host to host: vectors, and what is shed."""
-        arrows = [(f.source, f.target) for f in self.roles.flows if f.source and f.target]
-        arrows += [(end, origin) for origin, end in arrows]
-        home = {name: tuple(sorted(reachable([name], arrows))) for name in self.infected}
+        home = joined(sorted(self.roles.model.compartments), arrows(self.roles.flows))
         caught_from = {home[name]: set[Kind]() for name in self.entered if name not in self.shed}
         for flow in self.arrivals:
             if (group := home[str(flow.target)]) in caught_from:

@@ -1,6 +1,6 @@
 """A model at given values: its slopes, its eigenvalues, and a search for its equilibria."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import scipy
 import sympy
 
 from epilib.common.checks import Floats
+from epilib.common.slopes import exact_jacobian
 from epilib.model.calculus import Solution
 from epilib.model.declaration import Declaration
 from epilib.model.numerics.compiled import compiled
@@ -47,8 +48,8 @@ class Numerical:
 
     def eigenvalues(self, y: Floats) -> Any:
         """The Jacobian's, largest real part first, or None where a rate has no derivative."""
-        slopes = _slopes(self.rates, y)
-        if not (abs(slopes) <= 2 * abs(_slopes(self.rates, y, 1e-50))).all():
+        slopes = exact_jacobian(self.rates, y)
+        if not (abs(slopes) <= 2 * abs(exact_jacobian(self.rates, y, 1e-50))).all():
             return None
         # A constant total gives a zero eigenvalue that says nothing about the disease, so the last
         # class of each is written as the total less the others.
@@ -82,7 +83,7 @@ class Numerical:
         # Many singular solutions with the same zeros are samples of a line or plane: keep one.
         families: list[Any] = []
         for y in sorted(points, key=np.count_nonzero, reverse=True):
-            jacobian = np.vstack([self._changes @ _slopes(self.rates, y), self._members])
+            jacobian = np.vstack([self._changes @ exact_jacobian(self.rates, y), self._members])
             sizes = np.linalg.svd(np.nan_to_num(jacobian), compute_uv=False)
             dimension = int((sizes <= 1e-10 * sizes[0]).sum())
             if dimension and any(not y[zeros].any() for zeros in families):
@@ -115,14 +116,9 @@ class Numerical:
         x = scipy.optimize.root(
             lambda x: np.nan_to_num(imbalance(x), nan=1e9),
             np.log(guess) if in_logs else guess @ place,
-            jac=lambda x: np.nan_to_num(_slopes(imbalance, x)),
+            jac=lambda x: np.nan_to_num(exact_jacobian(imbalance, x)),
             method="lm",
             options={"maxiter": 150, "xtol": 1e-14, "ftol": 1e-14},
         ).x
         y = np.exp(x) if in_logs else place @ x
         return np.where(abs(y) < 1e-11 * min(guess.sum(), abs(y).sum() + 1e-3), 0, y)
-
-
-def _slopes(f: Callable[[Any], Any], y: Floats, nudge: float = 1e-100) -> Floats:
-    """The Jacobian of f at y, to full precision: f(y + ih) = f(y) + ih f'(y)."""
-    return f(y[:, None] + 1j * nudge * np.eye(len(y))).imag / nudge

@@ -18,6 +18,7 @@ from epilib.model.analysis.linearisation import UNDEFINED, Linearisation
 from epilib.model.analysis.results import NextGeneration
 from epilib.model.analysis.roles import Roles, Values, exact
 from epilib.model.calculus import Solution
+from epilib.model.flows import names_in
 from epilib.model.inputs import by_compartment, check_values
 
 MOST_GROUPS = 20  # with more kinds of new case than this, no formula is sought
@@ -41,7 +42,7 @@ class Invasion:
         self._totals += roles.group_sizes(self.infected).values()
         self._given = None if disease_free is None else self._given_state(disease_free)
         powers = (power for flow in roles.flows for power in flow.rate.atoms(sympy.Pow))
-        self._exponents = {x.name for power in powers for x in power.exp.free_symbols}
+        self._exponents = names_in(*(power.exp for power in powers))
         self._fixed: Solution | None = None
 
     def at(self, given: Mapping[str, Any], formulas: bool = True) -> NextGeneration:

@@ -7,6 +7,7 @@ import sympy
 
 from epilib.algebra.typeset import aligned, latex, latex_name
 from epilib.common.numbers import latex_number
+from epilib.common.text import escaped
 
 LARGEST_SHOWN = 12
 
@@ -53,7 +54,7 @@ class Equilibrium(dict[str, Any]):
             (latex_name(name), latex_number(x) if isinstance(x, float) else latex(x, order))
             for name, x in self._fixed().items()
         ]
-        heading = "**" + _escaped(self._heading()) + ":**"
+        heading = "**" + escaped(self._heading()) + ":**"
         if sum(len(value) for _, value in sides) > 40 * len(sides):
             text = f"{heading}\n\n" + aligned([f"{a} &= {b}" for a, b in sides])
         else:
@@ -61,7 +62,7 @@ class Equilibrium(dict[str, Any]):
         if self.eigenvalues is not None and len(self.eigenvalues):
             shown = (f"${latex_number(z)}$" for z in self.eigenvalues if z.imag >= 0)
             text += f" Eigenvalue{'s' * (len(self.eigenvalues) > 1)}: {', '.join(shown)}."
-        return text + " " + _escaped(self.verdict)
+        return text + " " + escaped(self.verdict)
 
 
 class Equilibria(list[Equilibrium]):
@@ -75,7 +76,7 @@ class Equilibria(list[Equilibrium]):
 
     def _repr_markdown_(self) -> str:
         found = [equilibrium._repr_markdown_() for equilibrium in self] or ["No equilibria."]
-        notes = _escaped(" ".join(self.notes))
+        notes = escaped(" ".join(self.notes))
         return "\n\n".join(filter(None, [notes, *found]))
 
 
@@ -127,13 +128,13 @@ class NextGeneration:
         result = r"\mathcal{R}_0 = \lambda_{\max}(\mathbf{F}\mathbf{V}^{-1})"
         result += "" if self.R0 is None else f" = {show(self.R0)}"
         result += "" if self.value is None else f" = {latex_number(self.value)}"
-        remarks = [_escaped(remark) for remark in self._remarks()]
+        remarks = [escaped(remark) for remark in self._remarks()]
         if self._quoted:
-            plain = _escaped(f"it is {self._quoted};")
+            plain = escaped(f"it is {self._quoted};")
             remarks = [each.replace(plain, f"it is ${show(self._quoted)}$;") for each in remarks]
         paragraphs = [
             f"Infected: {infected}. Disease-free state: {', '.join(state)}. "
-            + _escaped(self.assumption),
+            + escaped(self.assumption),
             rf"$$\mathbf F = {show(self.F)}, \qquad \mathbf V = {show(self.V)}$$"
             if self._is_small
             else "",
@@ -145,9 +146,3 @@ class NextGeneration:
     @property
     def _is_small(self) -> bool:
         return len(self.infected) <= LARGEST_SHOWN
-
-
-def _escaped(text: str) -> str:
-    """A sentence, which may quote a typed line, with nothing in it read as markup."""
-    codes = {ord(mark): f"&#{ord(mark)};" for mark in "<&`[]\\"}
-    return text.translate(codes | {ord("_"): r"\_", ord("*"): r"\*", ord("$"): None})

@@ -10,8 +10,15 @@ import sympy
 
 from epilib.model.calculus import Solution
 from epilib.model.declaration import Declaration
-from epilib.model.flows import TIME, TOTAL, Flow, multiplied_out
-from epilib.model.structure import Population, populations, reachable, total_name
+from epilib.model.flows import TIME, TOTAL, Flow, names_in, sum_of
+from epilib.model.structure import (
+    Population,
+    arrows,
+    is_conserved,
+    populations,
+    reachable,
+    total_name,
+)
 
 NAMED_SUSCEPTIBLE = re.compile(r"(?i)s(.?|[_\d].*|us.*)").fullmatch  # S, Sh, S_1, Susceptible
 NAMED_INFECTED = re.compile(r"(?i)[ei](.?|[_\d].*)|(inf|exp).*").fullmatch
@@ -26,13 +33,12 @@ class Roles:
         self.model = model
         self.flows = [part for flow in model.flows for part in _both_ways(flow)]
         self.populations = populations(model.compartments, model.flows, model._defined)
-        total = sympy.Add(*sympy.symbols(model.compartments))
-        self.everyone = {} if "N" in model.compartments else {TOTAL: total}
+        self.everyone = {} if "N" in model.compartments else {TOTAL: sum_of(model.compartments)}
 
     @cached_property
     def accumulating(self) -> tuple[str, ...]:
         """Classes such as the dead and counters, which can fill for ever and affect nothing."""
-        used = {x.name for flow in self.flows for x in flow.rate.free_symbols}
+        used = names_in(*(flow.rate for flow in self.flows))
         if "N" in used and self.everyone:
             return ()
         used |= {flow.source for flow in self.flows if flow.source}
@@ -76,14 +82,11 @@ class Roles:
         return {sympy.Symbol(name): x for name, x in defined if not varying & x.free_symbols}
 
     def _is_constant(self, group: Population) -> bool:
-        inside = group.compartments
-        crossing = ((f.rate, (f.target in inside) - (f.source in inside)) for f in self.flows)
-        rates = (sign * rate.xreplace(self.everyone) for rate, sign in crossing if sign)
-        return sympy.Add(*(term for rate in rates for term in multiplied_out(rate))) == 0
+        return is_conserved(group.compartments, self.flows, self.everyone)
 
     def susceptible(self, infected: Sequence[str], group: Population) -> list[str]:
         """The group's classes that can be infected, less those that only come after another."""
-        edges = [(f.source, f.target) for f in self.flows if f.source and f.target]
+        edges = arrows(self.flows)
         at_risk = {a for a, b in edges if b in infected and a not in infected}
         after = {name: reachable([name], edges) for name in group.compartments if name in at_risk}
         return [a for a in after if all(b in after[a] for b in after if a in after[b])]
@@ -180,7 +183,7 @@ def named_s(names: list[str]) -> list[str]:
 def _tops(term: sympy.Expr) -> set[str]:
     """The names in a product, less those that it only divides by."""
     tops = (f for f in sympy.Mul.make_args(term) if not (f.is_Pow and f.exp.is_negative))
-    return {symbol.name for top in tops for symbol in top.free_symbols}
+    return names_in(*tops)
 
 
 def _both_ways(flow: Flow) -> list[Flow]:
