@@ -10,17 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from epilib.cli.course import (
-    CommandError,
-    chapters,
-    digest,
-    is_unchanged,
-    listing,
-    make_folder,
-    read_notebook,
-    read_record,
-    write_record,
-)
+from epilib.cli.course import CommandError, chapters, listing, make_folder, read_notebook
+from epilib.cli.record import Record
 
 WRITTEN = ".epilib-colab.json"
 # No user name, which may be a secret, and nothing that a shell would act on.
@@ -90,16 +81,15 @@ def write_copies(folder: Path, address: str) -> str:
         )
     copies = {path.name: _for_colab(read_notebook(path), address) for path in chapters()}
     make_folder(folder)
-    written, kept = read_record(folder / WRITTEN), []
+    written, kept = Record(folder / WRITTEN), []
     try:
         for name, content in copies.items():
             path = folder / name
-            if path.is_symlink() or path.exists() and not is_unchanged(path, written.get(name)):
+            if path.is_symlink() or path.exists() and not written.owns(name):
                 kept.append(name)
             else:
-                path.write_bytes(content)
-                written[name] = digest(content)
+                written.write(name, content)
     finally:
-        write_record(folder / WRITTEN, written)
+        written.save()
     edited = listing(("Edited, so not updated. Rename one to get the course's version:", kept))
     return "\n".join([f"The chapters for Colab are in {folder.resolve()}", *edited])

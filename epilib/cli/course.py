@@ -1,6 +1,5 @@
 """Finding the chapters, and copying them without touching a student's work."""
 
-import hashlib
 import json
 import os
 import re
@@ -8,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from epilib.cli.record import Record, digest
 from epilib.common.paths import NOTEBOOKS
 
 VERSIONS = ".epilib-versions.json"
@@ -62,29 +62,6 @@ def make_folder(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
 
 
-def read_record(path: Path) -> dict[str, str]:
-    """File names and their hashes. A lost or damaged record knows of no files."""
-    try:
-        record = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return {}
-    return record if isinstance(record, dict) else {}
-
-
-def write_record(path: Path, record: dict[str, str]) -> None:
-    if record != read_record(path):
-        path.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
-
-
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def is_unchanged(path: Path, written: str | None) -> bool:
-    """Whether this is a file that a command wrote, with the hash that it recorded then."""
-    return bool(written) and path.is_file() and digest(path.read_bytes()) == written
-
-
 def listing(*groups: tuple[str, list[str]]) -> list[str]:
     """The lines of a report: each heading that has any names, with the names under it."""
     return ["\n  ".join([heading, *names]) for heading, names in groups if names]
@@ -129,7 +106,7 @@ def copy_course(folder: Path) -> str:
     make_folder(folder)
     # Comparing the course with what was handed out, not with the student's file, tells a new
     # version from the student's own edits.
-    handed_out = read_record(folder / VERSIONS)
+    handed_out = Record(folder / VERSIONS)
     copied, outdated, unknown = [], [], []
     for chapter in chapters():
         name, current = chapter.name, _version(chapter)
@@ -143,7 +120,7 @@ def copy_course(folder: Path) -> str:
             unknown.append(name)
         elif handed_out[name] != current:
             outdated.append(name)
-    write_record(folder / VERSIONS, handed_out)
+    handed_out.save()
 
     lines = [f"Your chapters are in {folder.resolve()}"]
     lines += listing(

@@ -4,19 +4,10 @@ from os.path import lexists
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from epilib.cli.course import (
-    CommandError,
-    chapters,
-    digest,
-    is_unchanged,
-    listing,
-    make_folder,
-    read_notebook,
-    read_record,
-    write_record,
-)
+from epilib.cli.course import CommandError, chapters, listing, make_folder, read_notebook
 from epilib.cli.markup import Images
 from epilib.cli.pages import build_pages
+from epilib.cli.record import Record
 
 MATHJAX = "tex-svg-full.js"  # The one build that needs no fonts or other files beside it.
 MATHJAX_ONLINE = f"https://cdn.jsdelivr.net/npm/mathjax@3.2.2/es5/{MATHJAX}"
@@ -31,13 +22,14 @@ def _find_mathjax(path: Path) -> Path:
     raise CommandError(f"--mathjax must be MathJax 3's {MATHJAX} or its folder, and {path} is not.")
 
 
-def _own_files(folder: Path, wanted: list[str]) -> dict[str, str]:
+def _own_files(folder: Path, wanted: list[str]) -> Record:
     """What export wrote here, with hashes. It is an error if any other file is in the way."""
-    written, frames = read_record(folder / WRITTEN), folder / FRAMES
+    ours, frames = Record(folder / WRITTEN), folder / FRAMES
     blocked = frames.is_symlink() or frames.is_file()
     paths = [*folder.iterdir(), *([] if blocked else frames.glob("*"))]
-    names = [path.relative_to(folder).as_posix() for path in paths]
-    ours = {name: written[name] for name in names if is_unchanged(folder / name, written.get(name))}
+    names = (path.relative_to(folder).as_posix() for path in paths)
+    for name in ours.keys() - set(filter(ours.owns, names)):
+        del ours[name]
     # Asking the file system, not the listing, also finds Index.html where case is ignored.
     taken = {name for name in wanted if lexists(folder / name) and (name != FRAMES or blocked)}
     if foreign := sorted(taken - ours.keys()):
@@ -59,10 +51,9 @@ def _write_site(folder: Path, files: dict[str, bytes]) -> None:
                 (folder / FRAMES).rmdir()
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
-            (folder / name).write_bytes(content)
-            written[name] = digest(content)
+            written.write(name, content)
     finally:
-        write_record(folder / WRITTEN, written)
+        written.save()
 
 
 def export(

@@ -10,7 +10,7 @@ from typing import Any
 import ipywidgets as widgets
 from PIL import Image
 
-from epilib.cli.course import digest
+from epilib.cli.record import digest
 from epilib.common.numbers import number
 from epilib.figures.explorer import BY_WIDGET, Explorer
 from epilib.figures.style import DPI, LOCK
