@@ -54,6 +54,12 @@ def test_the_stock_collapses_just_past_the_fold():
     assert (harvest(4, 1.4)(stocks) < stocks).all()
 
 
+def test_easing_the_effort_saves_only_a_stock_above_the_new_threshold():
+    assert orbit(harvest(4, 0.8), 0.5, 20).min() < 0
+    assert orbit(harvest(4, 0.5), 0.5, 20)[-1] > 2
+    assert orbit(harvest(4, 0.5), 0.4, 20).min() < 0
+
+
 def test_a_fished_out_stock_stays_at_zero_though_the_formula_would_revive_it():
     assert orbit(harvest(4, 1.3), 2, 60)[-1] > 0.1
     fold = run_chapter(5).names["fold"]
