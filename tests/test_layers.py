@@ -2,6 +2,7 @@
 
 import ast
 from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -77,6 +78,13 @@ def test_the_only_imports_by_name_are_the_lazy_tables_the_questions_and_a_fits_p
         "epilib.exercises.catalogue",
         "epilib.data.fitting.fit",
     }
+
+
+@pytest.mark.parametrize("package", ["epilib", "epilib.data", "epilib.figures", "epilib.exercises"])
+def test_tab_completion_offers_the_lazy_names_and_each_one_loads(package):
+    module = import_module(package)
+    assert set(dir(module)) >= set(module.__all__) > set()
+    assert all(getattr(module, name) for name in dir(module))
 
 
 def test_there_is_no_circle():
