@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import random
+import statistics
 
 import openpyxl
 from python_calamine import CalamineWorkbook
@@ -31,8 +32,13 @@ def compare(work, content, **options):
     def unpack():
         CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
 
-    ours = median_ms(lambda: read_cases(content, "cases", **options), 7)
-    row(work, ours, "python-calamine alone", median_ms(unpack, 7))
+    def read():
+        read_cases(content, "cases", **options)
+
+    # In turns, since the machine's speed drifts from one second to the next.
+    turns = [(median_ms(read, 1), median_ms(unpack, 1)) for _ in range(21)]
+    ours, theirs = map(statistics.median, zip(*turns, strict=True))
+    row(work, ours, "python-calamine alone", theirs)
 
 
 def report():
