@@ -27,9 +27,10 @@ def _own_files(folder: Path, wanted: list[str]) -> Record:
     ours, frames = Record(folder / WRITTEN), folder / FRAMES
     blocked = frames.is_symlink() or frames.is_file()
     paths = [*folder.iterdir(), *([] if blocked else frames.glob("*"))]
-    names = (path.relative_to(folder).as_posix() for path in paths)
-    for name in ours.keys() - set(filter(ours.owns, names)):
-        del ours[name]
+    present = {path.relative_to(folder).as_posix() for path in paths}
+    for name in list(ours):
+        if name not in present or not ours.owns(name):
+            del ours[name]
     # Asking the file system, not the listing, also finds Index.html where case is ignored.
     taken = {name for name in wanted if lexists(folder / name) and (name != FRAMES or blocked)}
     if foreign := sorted(taken - ours.keys()):

@@ -20,10 +20,9 @@ from epilib.figures import style
 from epilib.figures.picture import WIDTH, MatplotlibPicture, Picture
 from epilib.model import typeset
 from epilib.model.declaration import Declaration
-from epilib.model.flows import names_in
+from epilib.model.flows import Ends, names_in
 from epilib.model.structure import arrows, populations, reachable
 
-Ends = tuple[str | None, str | None]
 TYPE_SIZE = 15  # points; lengths are in inches
 HALF_BOX = 0.3
 ROW_HEIGHT = 1.75

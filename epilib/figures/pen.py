@@ -39,11 +39,7 @@ def _dashes(style: Any, width: float) -> Any:
 @lru_cache(maxsize=64)
 def _dot(marker: Any, pixels: float) -> tuple[Path, Any, Any]:
     dot = MarkerStyle(marker)
-    return (
-        dot.get_path(),
-        Affine2D(dot.get_transform().get_matrix()).scale(pixels),
-        dot.get_joinstyle(),
-    )
+    return dot.get_path(), dot.get_transform() + Affine2D().scale(pixels), dot.get_joinstyle()
 
 
 class Pen:

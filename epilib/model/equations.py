@@ -11,11 +11,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import sympy
 
 from epilib.model.definitions import Definitions
-from epilib.model.flows import factor_names, multiplied_out, names_in
+from epilib.model.flows import Ends, factor_names, multiplied_out, names_in
 
 MAX_TERMS = 2000
 
-Route = tuple[str | None, str | None]
 Move = tuple[str | None, str | None, sympy.Expr]  # source, target, one term
 
 
@@ -44,7 +43,7 @@ def recover_flows(
     doubts: list[str] = []
     moves = [move for pair in amounts.items() for move in _paired(*pair, used, doubts)]
     varying = {*states, *totals}
-    grouped: dict[tuple[Route, frozenset[str]], list[sympy.Expr]] = defaultdict(list)
+    grouped: dict[tuple[Ends, frozenset[str]], list[sympy.Expr]] = defaultdict(list)
     for (source, target, term), whole in _without_shares(moves, varying):
         # Births from different causes stay apart, since some may be new infections.
         cause = frozenset(() if source else names_in(whole) & varying)

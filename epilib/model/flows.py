@@ -9,6 +9,7 @@ import sympy
 MAX_TERMS = 64
 
 TIME, TOTAL = sympy.symbols("t N")
+Ends = tuple[str | None, str | None]  # a source and a target
 
 
 class ModelWarning(UserWarning):
@@ -39,7 +40,7 @@ class Flow:
     typed: sympy.Expr | None = None
 
     @property
-    def ends(self) -> tuple[str | None, str | None]:
+    def ends(self) -> Ends:
         return self.source, self.target
 
     @property

@@ -179,6 +179,12 @@ def test_interval_ends_are_where_an_independent_profile_meets_the_cut(errors):
     assert fit.interval("infectious_period")[0] == 1 / fit.interval("gamma")[1]
 
 
+def test_a_fit_with_everything_given_has_nothing_to_profile():
+    fit = fit_sir(IN_BED, N=763, I0=1, R0=3.76, gamma=0.443)
+    with pytest.raises(ValueError, match="every one was given"):
+        fit.profile("R0", 3)
+
+
 @pytest.mark.parametrize(
     ("observed", "errors"), [("prevalence", "normal"), ("incidence", "poisson")]
 )
