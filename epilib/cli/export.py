@@ -87,4 +87,7 @@ def export(
         *((f"Left out of {name}.html:", images[name].left_out) for name in images),
     )
     size = f"The site takes {sum(map(len, files.values())) / 1e6:.1f} MB."
-    return "\n".join([*lost, size, f"Open {(folder / 'index.html').resolve()}{online}"])
+    report = "\n".join([*lost, size, f"Open {(folder / 'index.html').resolve()}{online}"])
+    if any(problems.values()):  # so that a script does not go on to publish it
+        raise CommandError(f"The site is written, but some of its pages show errors.\n{report}")
+    return report

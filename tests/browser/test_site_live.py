@@ -68,8 +68,8 @@ def exported(tmp_path_factory):
     before = (folder / "small.ipynb").read_bytes()
     (folder / "tex-svg-full.js").touch()  # There is no mathematics to wait for.
     options = ["--live", "--notebooks", str(folder), "--mathjax", str(folder)]
-    with contextlib.redirect_stdout(io.StringIO()) as said:
-        assert main(["export", str(folder / "site"), *options]) == 0
+    with contextlib.redirect_stdout(io.StringIO()) as said, contextlib.redirect_stderr(said):
+        assert main(["export", str(folder / "site"), *options]) == 1
     return folder / "site", before, said.getvalue()
 
 

@@ -35,12 +35,21 @@ def test_a_file_in_the_way_is_refused_before_anything_runs(run, source, work, na
     assert not (source / "ran").exists(), "nor does a plain export run anything"
 
 
+def test_the_exit_status_says_whether_every_cell_ran(run, source, work):
+    (source / "02_sir.ipynb").unlink()
+    write(source / "01_si.ipynb", new_code_cell("1 / 0"))
+    assert "cell 1: ZeroDivisionError" in run("export", work, "--live", status=1)
+    write(source / "01_si.ipynb", new_code_cell("1 / 8"))
+    assert "Failed" not in run("export", work, "--live")
+    assert b">0.125<" in contents(work)["01_si.html"]
+
+
 def test_a_kernel_that_dies_is_named_and_its_page_keeps_what_was_stored(run, source, work):
     (source / "02_sir.ipynb").unlink()
     fatal = shown("import os; os._exit(1)", {"text/plain": "stored first"})
     write(
         source / "01_si.ipynb", new_code_cell("6 * 7"), fatal, shown("1", {"text/plain": "later"})
     )
-    assert "01_si.ipynb:\n  cell 2: Kernel died" in run("export", work, "--live")
+    assert "01_si.ipynb:\n  cell 2: Kernel died" in run("export", work, "--live", status=1)
     page = contents(work)["01_si.html"]
     assert all(text in page for text in (b">42<", b">stored first<", b">later<"))
