@@ -67,9 +67,10 @@ class Logarithms:
 
         def weighted(*cases: tuple[sympy.Expr, sympy.Basic]) -> sympy.Expr:
             result = sympy.S.Zero
-            for value, test in reversed(cases):
+            for n, (value, test) in reversed(list(enumerate(cases))):
                 holds, fails = flags.get(test, (1, 0))
-                result = holds * value + fails * result
+                applies = sympy.And(test, *(~earlier for _, earlier in cases[:n])).to_nnf()
+                result = holds * _continued(value, applies) + fails * result
             return result
 
         if tests:
@@ -164,6 +165,21 @@ class Logarithms:
             # A compartment swamped by its inflow catches up in no time at a rate of e^300.
             code += f"*exp(x if (x := {exponent}) < 300 else 300)"
         return code[1:] if code.startswith("*") else f"1.0{code}"
+
+
+def _continued(value: sympy.Expr, applies: sympy.Basic) -> sympy.Expr:
+    """`value`, with roots taken of absolute values wherever its case no longer `applies`.
+
+    A switch is found by following a case a little too far, as sqrt(5 - t) is beyond t < 5.
+    """
+
+    def mirrored(root: sympy.Pow) -> sympy.Expr:
+        overshoot = sympy.Piecewise((0, applies), (sympy.Min(root.base, 0), True))
+        return (root.base - 2 * overshoot) ** root.exp
+
+    return value.replace(
+        lambda x: x.is_Pow and not x.exp.is_integer and x.base.has(sympy.Add), mirrored
+    )
 
 
 def _vanishes(factor: sympy.Expr, absent: set[sympy.Symbol]) -> bool:

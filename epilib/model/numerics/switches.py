@@ -16,6 +16,7 @@ MAX_SWITCHES = 2000
 POINTS = 1001  # in one look ahead
 # As shares of the whole run: the longest look, the shortest, and how closely a switch is found.
 FARTHEST, NEAREST, PRECISION = 0.1, 1e-5, 1e-12
+CLOSING_IN = 12  # looks; a clean crossing takes about 5
 CHATTER = 12  # switches in a row, each at once after the last
 
 
@@ -33,10 +34,12 @@ def between_switches(
         return np.array(np.broadcast_arrays(t, *found)[1:], dtype=float)
 
     reach, held, switches, failure = FARTHEST * span, None, [], None
+    looks = 0  # that have seen the next change coming
     while now < end:
         present = tests(np.array([now]), ahead(np.array([now]), []))
         if held is not None and (present != held).any():
             switches.append(now)
+            looks = 0
             _refuse_chatter(model, switches, span)
         held = present
         flags = [
@@ -51,9 +54,15 @@ def between_switches(
                 raise failure from None
             continue
         k, step = int(changed.argmax()), t[1] - t[0]
+        if changed.any():
+            looks += 1
+        elif reach == FARTHEST * span:
+            looks = 0
+        # Where a solution only grazes its threshold, rounding hides the moment: ask for less.
+        precision = PRECISION * 2.0 ** min(max(looks - CLOSING_IN, 0), 40)
         if not changed.any():
             stop, reach = t[-1], min(2 * reach if failure else 8 * reach, FARTHEST * span)
-        elif step > PRECISION * max(span, abs(now)):
+        elif step > precision * max(span, abs(now)):
             stop, reach = t[k - 1], 2 * step
         else:
             stop, reach, failure = t[k], FARTHEST * span, None

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 
 from epilib import Model
 
@@ -52,6 +52,45 @@ def test_vaccination_while_there_are_many_cases():
 def test_a_switch_that_comes_before_the_trouble():
     run = Model("S -> V: 10*(S > 1)").solve([0, 1000], {"S": 100})
     assert_allclose([run["S"][1], run["V"][1]], [1, 99], rtol=1e-6)
+
+
+@pytest.mark.parametrize("t", [[0, 7], [0, 5, 13.3], np.linspace(0, 50, 11)])
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "S*sqrt(5 - t) if t < 5 else 0",
+        "0 if t >= 5 else S*sqrt(5)*(1 - t/5)^0.5",
+        "(S*sqrt(5 - t) if t < 6 else S) if t < 5 else 0",
+    ],
+)
+def test_a_root_that_ends_at_its_switch(rate, t):
+    run = Model(f"S -> V: {rate}").solve(t, {"S": 1})
+    assert run["S"][-1] == pytest.approx(math.exp(-2 / 3 * 5**1.5), 1e-6)
+
+
+def test_a_root_that_ends_at_a_threshold():
+    model = Model("I -> R: 0.3*I; I -> H: (I - K)^a if I > K else 0")
+    crossing, _ = quad(lambda I: 1 / (0.3 * I + math.sqrt(I - 100)), 100, 200)
+    run = model.solve([0, 10], {"I": 200}, K=100, a=0.5)
+    assert run["I"][1] == pytest.approx(100 * math.exp(-0.3 * (10 - crossing)), 1e-6)
+
+
+@pytest.mark.parametrize("end", [7, 10, 50])
+def test_a_solution_that_comes_to_rest_on_its_threshold(end):
+    run = Model("S -> V: sqrt(S - 1) if S > 1 else 0").solve([0, 2, end], {"S": 5})
+    assert_allclose(run["S"], [5, 2, 1], rtol=1e-7)  # S = 1 + (2 - t/2)² until t = 4
+
+
+def test_a_solution_that_only_touches_its_threshold_takes_the_other_case():
+    run = Model("X -> Y: X*sqrt(X - 4) if X > 4 else X").solve([0, 3], {"X": 9})
+    touching = math.atan(math.sqrt(5) / 2)
+    # A touch is timed only to about the square root of the solver's error.
+    assert run["X"][1] == pytest.approx(4 * math.exp(touching - 3), 1e-4)
+
+
+def test_a_root_that_ends_before_its_switch_is_refused():
+    with pytest.raises(ValueError, match=r"no finite value at t = 5\."):
+        Model("S -> V: S*sqrt(5 - t) if t < 6 else 0").solve([0, 10], {"S": 1})
 
 
 def test_a_peak_at_a_switch():
