@@ -109,7 +109,7 @@ class Picture:
         """A frame for a moving slider. JPEG encodes several times faster than PNG."""
         buffer = io.BytesIO()
         with LOCK:
-            self._paint(1).save(buffer, "jpeg", quality=85)
+            self._paint(1).save(buffer, "jpeg", quality=70)  # a larger file shows later
         return buffer.getvalue()
 
     def _sharp(self) -> bytes:

@@ -1,8 +1,10 @@
 """The kernel's time for one move of a control, in every live figure."""
 
+import gc
 import statistics
 import time
 from itertools import cycle
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,6 +16,7 @@ from IPython.utils.capture import capture_output
 from timing import median_ms, row
 
 from epilib import explore
+from epilib.figures import collector
 from epilib.figures.explorer import _as_picture
 
 
@@ -29,7 +32,7 @@ def slowest_control_ms(explorer):
                 times.append(1000 * (time.perf_counter() - start))
         explorer.reset()
         medians.append(statistics.median(times))
-    explorer._stop_timer()
+    explorer.close()
     return max(medians)
 
 
@@ -52,14 +55,38 @@ def report_plain_matplotlib(moves=40):
             plt.close(figure)
             times.append((middle - start, time.process_time() - middle))
             assert explorer.error is None
+        explorer.close()
         ours, usual = 1000 * np.median(times, axis=0)
         row(f"Kernel time a move, `ax`: {drawing.__name__}", ours, "`interact`, the same", usual)
+
+
+def longest_move_ms(moves=300):
+    explorer, times = explore(R0=(1.0, 5.0))(lab_figure), []
+    gc.collect()
+    for R0 in np.linspace(1.5, 4, moves):
+        start = time.perf_counter()
+        explorer.controls["R0"].value = R0
+        explorer._easel.prepare()
+        times.append(1000 * (time.perf_counter() - start))
+    explorer.close()
+    return max(times)
+
+
+def report_stalls():
+    """A median hides the moves that wait for the garbage collector."""
+    ours, usual = [], []
+    for _ in range(5):
+        ours.append(longest_move_ms())
+        with patch.object(collector, "RARELY", 0):
+            usual.append(longest_move_ms())
+    row("Longest of 300 moves, `ax`", np.median(ours), "Python's usual collector", np.median(usual))
 
 
 def report():
     plt.switch_backend("agg")
     report_plain_matplotlib()
     worst_day = run_quietly(2).names["worst_day"]
+    report_stalls()
     values = cycle(np.linspace(1.5, 4, 11))
 
     def usual():
