@@ -5,19 +5,20 @@ it finds them alive, takes them for long-lived, and soon has to sweep the whole 
 """
 
 import gc
+import threading
 
 RARELY = 20_000  # new objects between collections: several frames' worth
-_usual: list[int] = []
 
 
 def collect_rarely() -> None:
-    """Until `collect_as_usual`. A collector that is off, or rarer already, is left alone."""
-    if 0 < (threshold := gc.get_threshold()[0]) < RARELY:
-        _usual[:] = [threshold]
+    """For a second. A collector that is off, or rarer already, is left alone."""
+    if 0 < (usual := gc.get_threshold()[0]) < RARELY:
         gc.set_threshold(RARELY)
+        timer = threading.Timer(1, _put_back, [usual])
+        timer.name = __name__
+        timer.start()
 
 
-def collect_as_usual() -> None:
-    if _usual and gc.get_threshold()[0] == RARELY:
-        gc.set_threshold(*_usual)
-    _usual.clear()
+def _put_back(usual: int) -> None:
+    if gc.get_threshold()[0] == RARELY:
+        gc.set_threshold(usual)

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 from epilib.common.numbers import number
 from epilib.figures import live
-from epilib.figures.collector import collect_as_usual, collect_rarely
+from epilib.figures.collector import collect_rarely
 from epilib.figures.controls import as_control, control_grid, toolbar
 from epilib.figures.easel import AxesPicture, Easel
 from epilib.figures.panels import TimeSeries
@@ -104,7 +104,6 @@ class Explorer:
         """Take the figure off the page and free its widgets."""
         with LOCK:
             self._stop_timer()
-            collect_as_usual()
             for control in self.controls.values():
                 control.unobserve_all("value")
             live.close_all(self._box)
@@ -143,7 +142,6 @@ class Explorer:
                 picture = self._compute()
                 self._send(picture._quick(), "jpeg")
             except Exception as error:  # a callback's exception would reach only the log
-                collect_as_usual()
                 self.error = error
                 self._problem.value = html.escape(f"{type(error).__name__}: {error}")
             else:
@@ -161,7 +159,6 @@ class Explorer:
         with LOCK:
             if self._timer is not threading.current_thread():  # the hand has moved again
                 return
-            collect_as_usual()
             pixels = self.picture._pixels(2)
         png = small_png(pixels)
         with LOCK:

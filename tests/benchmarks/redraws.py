@@ -69,6 +69,8 @@ def longest_move_ms(moves=300):
         explorer._easel.prepare()
         times.append(1000 * (time.perf_counter() - start))
     explorer.close()
+    while gc.get_threshold()[0] == collector.RARELY:  # or the next drag would profit
+        time.sleep(0.1)
     return max(times)
 
 
