@@ -11,6 +11,7 @@ from tornado.web import ErrorHandler
 from traitlets.config import Config
 from voila.app import Voila
 
+from epilib.cli.client import Client
 from epilib.cli.course import STYLE, UPLOADS, prepare_jupyter, read_notebook
 from epilib.cli.markup import Images, shown_outputs, to_html
 
@@ -90,6 +91,7 @@ def present(
     config.Voila.open_browser, config.Voila.auto_token = open_browser, token
     # Voilà reads no answer to a ping while cells run, and would hang up after 90 s of them.
     config.Voila.tornado_settings = UPLOADS | {"ws_ping_interval": 0}
+    config.AsyncKernelManager.client_factory = Client
     config.VoilaConfiguration.progressive_rendering = True
     _hooks(config, Images(notebook.parent), further)
     # The page holds its own images, and another template would show the speaker's notes.

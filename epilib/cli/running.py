@@ -12,6 +12,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 from traitlets.config import Config
 
+from epilib.cli.client import Client
 from epilib.cli.course import prepare_jupyter
 from epilib.cli.markup import WIDGET
 
@@ -56,6 +57,7 @@ def _run(path: Path, notebook: Any, folder: Path) -> list[str]:
     # Sockets in a private folder leave no port for two kernels to race for. Windows has none.
     sockets = {"transport": "ipc", "ip": f"{folder.parent}/{id(notebook)}"}
     config = Config(KernelManager=sockets if os.name == "posix" else {})
+    config.AsyncKernelManager.client_factory = Client
     client = NotebookClient(
         notebook, kernel_name="python3", timeout=PATIENCE, allow_errors=True, config=config
     )

@@ -3,9 +3,15 @@
 from pathlib import Path
 
 from driver import serve, settle
+from playwright.sync_api import TimeoutError as PageTimeout
 
 SHOWN = ".talk-block:not(.talk-away, .talk-later)"
 _AUDIT = Path(__file__).with_name("talk_audit.js").read_text(encoding="utf-8")
+_READY = r"""() => document.querySelector("#talk-status")?.textContent === ""
+    && [...document.querySelectorAll(".epilib-still")].every((note) => !note.offsetHeight)
+    && [...document.querySelectorAll(".jp-RenderedMarkdown, .jp-RenderedLatex")]
+        .every((text) => !/\$.+\$/s.test(text.textContent)
+            || text.querySelector("mjx-container, code"))"""
 _NEXT_FIGURE = """(shown) => {
     const state = document.querySelector("#talk-bar").dataset;
     const unseen = `${shown} .epilib-live:not([data-figure-number]) img.epilib-picture`;
@@ -25,14 +31,11 @@ def present(chapter, scratch, *options):
 
 def wait_until_ready(page):
     """Until every cell has run, and the outputs, widgets and mathematics are all there."""
-    page.wait_for_function(
-        r"""() => document.querySelector("#talk-status")?.textContent === ""
-            && [...document.querySelectorAll(".epilib-still")].every((note) => !note.offsetHeight)
-            && [...document.querySelectorAll(".jp-RenderedMarkdown, .jp-RenderedLatex")]
-                .every((text) => !/\$.+\$/s.test(text.textContent)
-                    || text.querySelector("mjx-container, code"))""",
-        polling=200,
-    )
+    try:
+        page.wait_for_function(_READY, polling=200)
+    except PageTimeout as error:
+        error.add_note(f"The talk's status: {page.locator('#talk-status').all_text_contents()}")
+        raise
     settle(page)
 
 

@@ -177,6 +177,16 @@ def test_the_talk_begins_while_cells_are_running(page, tmp_path):
         expect(page.locator("#talk-status")).to_be_empty()
 
 
+def test_cells_that_write_to_an_output_widget_are_seen_to_end(page, tmp_path):
+    # With Jupyter's own client, about half of such cells are waited for in vain.
+    busy = "from ipywidgets import Output\nwith Output(): display(*range(20))"
+    cells = [code(busy, "skip") for _ in range(20)]
+    notebook = write(tmp_path / "busy.ipynb", *cells, code("6 * 7", "slide"))
+    with talk_driver.present(notebook, tmp_path) as (address, _):
+        talk_driver.open_talk(page, address)
+        wait_for_words(page, "42")
+
+
 CHAIN = r"""## Chain
 
 Start:

@@ -1,10 +1,13 @@
 """Which values `export --live` records, and what it does when it cannot go on."""
 
+from multiprocessing.pool import ThreadPool
+
 import pytest
 from nbformat.v4 import new_code_cell
 from small_course import contents, shown, write
 
 from epilib.cli.frames import spaced
+from epilib.cli.running import PATIENCE
 
 
 @pytest.mark.parametrize(
@@ -53,3 +56,15 @@ def test_a_kernel_that_dies_is_named_and_its_page_keeps_what_was_stored(run, sou
     assert "01_si.ipynb:\n  cell 2: Kernel died" in run("export", work, "--live", status=1)
     page = contents(work)["01_si.html"]
     assert all(text in page for text in (b">42<", b">stored first<", b">later<"))
+
+
+def test_cells_that_write_to_an_output_widget_are_seen_to_end(run, source, work):
+    (source / "02_sir.ipynb").unlink()
+    # With Jupyter's own client, about half of such cells are waited for in vain.
+    busy = "from ipywidgets import Output\nwith Output(): display(*range(20))"
+    cells = [new_code_cell(busy) for _ in range(20)]
+    write(source / "01_si.ipynb", *cells, new_code_cell("6 * 7"))
+    with ThreadPool(1) as pool:
+        # A missed reply is found after all when the export's patience ends, so give up sooner.
+        pool.apply_async(run, ["export", work, "--live"]).get(PATIENCE / 2)
+    assert b">42<" in contents(work)["01_si.html"]
